@@ -36,13 +36,6 @@ class _Panel:
         # integral against any wave is under 0.15 of its coefficient.
         return float(0.15 * self.half_width * np.abs(self.series[-2:]).sum())
 
-    def integral(self, x: Array) -> Array:
-        phase = (x + self.carrier) * self.half_width
-        bessel = spherical_jn(_ORDERS, np.abs(phase)[:, None])
-        bessel[:, 1::2] *= np.sign(phase)[:, None]
-        total = bessel @ (2 * 1j**_ORDERS * self.series)
-        return self.half_width * (np.exp(1j * x * self.centre) * total).real
-
 
 def fourier_integral(
     transform: Callable[[Array, float], ComplexArray],
@@ -86,11 +79,21 @@ def fourier_integral(
                 frontier = right + _next_width(u, size, tail / tolerance)
                 pending.append((right, frontier))
 
-    integrals = np.zeros_like(x)
-    for first in range(0, x.size, _CHUNK):
-        part = slice(first, first + _CHUNK)
-        integrals[part] = sum(panel.integral(x[part]) for panel in panels)
+    parts = np.array_split(x, 1 + x.size * len(panels) // _CHUNK)
+    integrals = np.concatenate([_integral(panels, part) for part in parts])
     return integrals, tail + max(panel.error for panel in panels)
+
+
+def _integral(panels: list[_Panel], x: Array) -> Array:
+    centres, half_widths, carriers = np.array(
+        [(panel.centre, panel.half_width, panel.carrier) for panel in panels]
+    ).T
+    series = np.array([panel.series for panel in panels])
+    phase = (x[:, None] + carriers) * half_widths
+    bessel = spherical_jn(_ORDERS, np.abs(phase)[..., None])
+    bessel[..., 1::2] *= np.sign(phase)[..., None]
+    totals = (bessel * (2 * 1j**_ORDERS * series)).sum(axis=-1)
+    return (np.exp(1j * x[:, None] * centres) * totals).real @ half_widths
 
 
 def _next_width(u: Array, size: Array, excess: float) -> float:

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.integrate import solve_ivp
-from scipy.linalg import expm
 
 from svtext._checks import Array, ComplexArray
 from svtext._feedback import warn
 from svtext.models import _spectral
+from svtext.models._exponential import damped_exponential_between, exponential_between
 
 _GRID_SIZES = (18, 24, 30, 38, 48, 62, 80, 104, 136, 180)
 _BATCH = 16
@@ -66,25 +66,39 @@ class LogVariance:
         self, tilt: ComplexArray, killing: ComplexArray, tolerance: float
     ) -> ComplexArray:
         """Solve on the first grid that agrees with the next, judged on a sample."""
-        sample = np.unique([0, killing.size - 1])
+        sample = np.array([0, killing.size - 1][: killing.size])
         costs = [
             self._cost_of_reaching(side, tilt[sample], killing[sample])
             for side in (-1, 1)
         ]
 
-        def solve(level: int, rows: np.ndarray) -> ComplexArray:
+        # An imaginary killing rate can turn g round and round without shrinking it.
+        is_damped = tolerance > _BEST_ACCURACY and not killing.imag.any()
+
+        def domain(level: int) -> Array:
             # The domain grows with the grid, so that agreement vouches for both.
             # A cost can leap between two distances, so we always take the farther.
             enough = max(-np.log(tolerance) - 3, 5) + level / 2
-            ends = [np.searchsorted(cost[:-1], enough) + 1 for cost in costs]
-            below, above = _DISTANCES[ends] * (1 + level / 50)
-            size = _GRID_SIZES[level]
-            return self._collocate(tilt[rows], killing[rows], below, above, size)
+            ends = [cost[:-1].searchsorted(enough) + 1 for cost in costs]
+            return _DISTANCES[ends] * (1 + level / 50)
 
+        def solve(level: int, rows: np.ndarray) -> ComplexArray:
+            size = _GRID_SIZES[level]
+            system = self._collocate(tilt[rows], killing[rows], *domain(level), size)
+            with np.errstate(all="ignore"):  # too coarse a grid fails the comparison
+                if is_damped:
+                    found = damped_exponential_between(*system, tolerance / 2)
+                else:
+                    found = exponential_between(*system)
+            return np.where(np.abs(found) < 2, found, size)
+
+        # The error falls about as exp(-6 size / width), which rules out small grids.
+        needed = -np.log(tolerance) * domain(0).sum() / 6
+        first = sum(size <= needed for size in _GRID_SIZES[1:4])
         values = np.empty_like(killing)
-        values[sample] = coarse = solve(0, sample)
-        best_error, best_level = np.inf, 0
-        for level in range(len(_GRID_SIZES) - 1):
+        values[sample] = coarse = solve(first, sample)
+        best_error, best_level = np.inf, first
+        for level in range(first, len(_GRID_SIZES) - 1):
             fine = solve(level + 1, sample)
             error = np.max(np.abs(fine - coarse))
             if error < best_error:
@@ -99,7 +113,7 @@ class LogVariance:
                 f"points (xi^2 x expiry = {self.xi**2 * self.expiry:.3g}), so the "
                 "result may be inaccurate; a mu that is not smooth has this effect too"
             )
-        rest = np.setdiff1d(np.arange(killing.size), sample)
+        rest = np.arange(1, killing.size - 1)
         if rest.size:
             values[rest] = solve(best_level, rest)
         return values
@@ -120,11 +134,12 @@ class LogVariance:
         if side < 0:
             # On the way down, count on no cancellation between phases.
             lethality = np.maximum(lethality.real - (slant.imag / self.xi) ** 2 / 2, 0)
-            slant = slant.real
+            slant, decay = slant.real, lethality * vol**2
+        else:
+            # A phase that turns equally fast everywhere kills nothing.
+            decay = lethality * vol**2 - 1j * lethality.imag * vol[0] ** 2
         along = side * (growth - self.xi**2 / 2 + slant * vol)
-        # A phase that turns equally fast everywhere kills nothing.
-        common_phase = 1j * lethality.imag * vol[0] ** 2
-        hazard = _URGENCIES / self.expiry + lethality * vol**2 - common_phase
+        hazard = _URGENCIES / self.expiry + decay
         root = np.sqrt(along**2 + 2 * self.xi**2 * hazard)
         # (root - along) / xi^2, in whichever form does not cancel.
         with np.errstate(all="ignore"):
@@ -147,7 +162,8 @@ class LogVariance:
         below: float,
         above: float,
         size: int,
-    ) -> ComplexArray:
+    ) -> tuple[Array, ComplexArray, ComplexArray]:
+        """A row, matrices A and columns, such that g = row @ exp(A) @ column."""
         low, high = -np.arcsinh(below / _FOCUS), np.arcsinh(above / _FOCUS)
         middle, half = (high + low) / 2, (high - low) / 2
         today = np.exp(self.start / 2)
@@ -161,7 +177,7 @@ class LogVariance:
         growth = self.growth(vol)
 
         # At the two ends ln V stops, unless its drift carries it back inside.
-        inside = np.pad(np.ones(size - 2), 1)
+        inside = np.abs(nodes) < 1
         trend = growth - self.xi**2 / 2
         trend[0], trend[-1] = max(trend[0], 0), min(trend[-1], 0)
         diffusion = self.xi**2 / 2 * inside[:, None] * (first @ first)
@@ -181,15 +197,14 @@ class LogVariance:
             decay += 1j * turn * drift
             decay += inside * self.xi**2 / 2 * turn * (0.5j - turn)
             phase = size + np.abs(twist).max() * vol[-1]
-            samples = 2 ** int(np.clip(np.ceil(np.log2(phase)), 6, 12))
+            samples = 2 ** min(max(int(phase).bit_length(), 6), 12)
             points, averaging = _spectral.averaging_matrix(size, samples)
             initial = np.exp(1j * twist * (vol_at(points) - today)) @ averaging
 
-        generator = (diffusion + drift[:, :, None] * first).astype(complex)
-        generator[:, np.arange(size), np.arange(size)] -= decay
+        generator = np.empty((killing.size, size, size), complex)
+        generator[:] = self.expiry * (diffusion + drift[:, :, None] * first)
+        generator.reshape(killing.size, -1)[:, :: size + 1] -= self.expiry * decay
         if not generator.imag.any():
             generator = generator.real
         at_today = _spectral.interpolation_matrix(size, np.array([-middle / half]))[0]
-        with np.errstate(all="ignore"):  # too coarse a grid fails the comparison
-            values = (at_today @ expm(self.expiry * generator) * initial).sum(axis=1)
-        return np.where(np.abs(values) < 2, values, size)
+        return at_today, generator, initial
