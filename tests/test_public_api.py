@@ -5,6 +5,7 @@ public_api.txt may only grow. To add to it: python -m tests.test_public_api
 
 import dataclasses
 import enum
+import functools
 import importlib
 import inspect
 import pkgutil
@@ -40,12 +41,14 @@ def signature(function):
 def describe(name, item):
     if isinstance(item, enum.EnumType):
         yield from (f"{name}.{member.name} = {member.value}" for member in item)
-    elif inspect.isfunction(item):
+    elif inspect.isfunction(inspect.unwrap(item)):
         yield name + signature(item)
-    elif dataclasses.is_dataclass(item):
+    elif dataclasses.is_dataclass(item) or hasattr(item, "_fields"):
         yield name + signature(item)
         for attribute, member in inspect.getmembers(item):
-            is_code = inspect.isfunction(member) or inspect.isdatadescriptor(member)
+            is_code = inspect.isfunction(member) or isinstance(
+                member, property | functools.cached_property
+            )
             if is_code and not attribute.startswith("_"):
                 yield from describe(f"{name}.{attribute}", member)
     else:

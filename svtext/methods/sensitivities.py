@@ -85,10 +85,12 @@ def _bumped(terms: Terms, model: Any, tolerance: float) -> tuple[Array, Array]:
         )
         return fourier_slope(stretched, model, tolerance, 0)
 
-    return vol_derivative(at_vol, model._vol), _central(at_stretch, 0.04) / terms.expiry
+    return _vol_derivative(at_vol, model._vol), _central(
+        at_stretch, 0.04
+    ) / terms.expiry
 
 
-def vol_derivative(value_at: Callable[[float], Array], vol: float) -> Array:
+def _vol_derivative(value_at: Callable[[float], Array], vol: float) -> Array:
     """The slope of ``value_at(shift)`` at 0, where vol + shift may not be negative."""
     if vol > 1e-3:
         return _central(value_at, 0.02 * vol)

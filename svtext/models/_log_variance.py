@@ -4,8 +4,8 @@ With y = ln V and τ the time left, g(τ, y) starts at 1 and solves
 
     g_τ = ξ²/2 g_yy + (μ − ξ²/2 + tilt √V) g_y − killing V g.
 
-Collocation turns the right-hand side into a matrix, and the matrix exponential
-takes the whole step in time at once.
+Collocation turns the right-hand side into a matrix, whose exponential takes the whole
+step in time at once.
 """
 
 from collections.abc import Callable
@@ -83,8 +83,8 @@ class LogVariance:
             return _DISTANCES[ends] * (1 + level / 50)
 
         def solve(level: int, rows: np.ndarray) -> ComplexArray:
-            size = _GRID_SIZES[level]
-            system = self._collocate(tilt[rows], killing[rows], *domain(level), size)
+            size, (below, above) = _GRID_SIZES[level], domain(level)
+            system = self._collocate(tilt[rows], killing[rows], below, above, size)
             with np.errstate(all="ignore"):  # too coarse a grid fails the comparison
                 if is_damped:
                     found = damped_exponential_between(*system, tolerance / 2)

@@ -1,5 +1,6 @@
 import itertools
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,9 +11,10 @@ from svtext import jump
 MARKET = sv.Market(100, 0.03, 0.01)
 MODEL = sv.JumpVol(0.1, 0.2, 10)
 CONTRACTS = [sv.Call, sv.Put, sv.BinaryCall, sv.BinaryPut]
+by_fourier = partial(sv.fourier, tolerance=1e-10)
 
 
-@pytest.mark.parametrize("method", [sv.price, jump.quadrature])
+@pytest.mark.parametrize("method", [sv.price, by_fourier])
 def test_calls_match_independent_quadrature(reference, method):
     for confidence, rows in reference("jump-calls").groupby("confidence"):
         inputs = sv.Call(100, rows.expiry), sv.Market(rows.spot, 0.05)
@@ -29,12 +31,10 @@ def test_fourier_and_quadrature_agree_at_the_corners_of_the_range(contract):
         [(0.01, 2), (2, 0.01), (0.2, 0.3)], [0.1, 10, 1000], [0.4, 1]
     ):
         inputs = option, MARKET, sv.JumpVol(*vols, intensity, confidence)
-        assert (
-            np.abs((sv.price(*inputs) - jump.quadrature(*inputs)) / unit).max() < 1e-9
-        )
+        assert np.abs((sv.price(*inputs) - by_fourier(*inputs)) / unit).max() < 1e-9
 
 
-@pytest.mark.parametrize("method", [sv.price, jump.quadrature])
+@pytest.mark.parametrize("method", [sv.price, by_fourier])
 @pytest.mark.parametrize(
     "model",
     [
@@ -50,19 +50,19 @@ def test_limits_are_black_scholes(method, model):
     assert value == pytest.approx(7.965567455, abs=1e-8)
 
 
-@pytest.mark.parametrize("method", [sv.price, jump.quadrature])
+@pytest.mark.parametrize("method", [sv.price, by_fourier])
 @pytest.mark.parametrize("contract", CONTRACTS)
 def test_expiry_zero_gives_the_payoff(method, contract):
     option = contract([90, 100, 110], 0)
     np.testing.assert_allclose(method(option, MARKET, MODEL), option.payoff(100))
 
 
-@pytest.mark.parametrize("method", [sv.price, jump.quadrature])
+@pytest.mark.parametrize("method", [sv.price, by_fourier])
 def test_a_distant_one_day_call_is_worthless(method):
     assert 0 <= method(sv.Call(200, 1 / 365), MARKET, MODEL) < 1e-9
 
 
-@pytest.mark.parametrize("method", [sv.price, jump.quadrature])
+@pytest.mark.parametrize("method", [sv.price, by_fourier])
 @pytest.mark.parametrize("before", [0, 0.1])
 def test_the_closed_form_of_section_5(method, before):
     # With the sign of its exponent corrected. The transform is 0 / 0 at u = -i/2.

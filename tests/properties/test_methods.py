@@ -26,7 +26,6 @@ EUROPEAN = {
         st.builds(sv.BlackScholes, vols),
         3e-4,
     ),
-    "jump quadrature": (sv.jump.quadrature, MODELS["JumpVol"], 1e-8),
     "Fourier": (partial(sv.fourier, tolerance=1e-9), MODELS["JumpVol"], 1e-8),
     **{
         name: (partial(method, **simulated), models, 2e-4)
@@ -55,6 +54,7 @@ AMERICAN = {
     ),
 }
 EVERY_METHOD = {**AMERICAN, **EUROPEAN}
+EVERY_METHOD["jump quadrature"] = (sv.jump.quadrature,)  # what price itself uses
 CASES = [(name, False) for name in EUROPEAN] + [(name, True) for name in AMERICAN]
 
 

@@ -8,7 +8,8 @@ from svtext import _checks
 from svtext._feedback import warn
 from svtext.contracts import Call, Put
 from svtext.market import Market
-from svtext.methods.grid.unit_put import Curve, UnitPut, unit_puts
+from svtext.methods.american.reduction import Curve
+from svtext.methods.grid.unit_put import UnitPut, unit_puts
 from svtext.methods.grid.vanilla import vanilla_terms
 from svtext.methods.paths import Diffusion
 
@@ -56,7 +57,7 @@ def _critical_spot(put: UnitPut, tolerance: float) -> float:
         return limit
     found: list[float] = []
     centre = np.log(limit) + put.slide * put.expiry
-    for _, _, fine in put.refinements(put.layout(centre)):
+    for _, fine in put.refinements(put.layout(centre)):
         found.append(min(_edge(fine), limit))
         spread = np.ptp(found[-3:]) if len(found) >= 3 else np.inf
         if spread <= tolerance * found[-1]:

@@ -149,4 +149,6 @@ def _hull_white_axis(factor: Factor, xi: float, expiry: float) -> tuple[Axis, fl
     drifted = pushed(np.array([today, today]), 0.0)
     low, high = pushed(drifted, _DEVIATIONS * spread + 0.2)
     width = np.clip(spread + np.ptp(drifted) / 2, 0.1, 0.8)
-    return Axis(low, today, high, width, spacing=0.6), factor.start
+    # A volatility that drifts far spends its time where the nodes have thinned out.
+    spacing = 0.6 / np.clip(np.ptp(drifted), 1, 2)
+    return Axis(low, today, high, width, spacing), factor.start

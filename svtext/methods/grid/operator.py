@@ -5,7 +5,6 @@ are kept in one vector, in which x changes fastest.
 """
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -69,10 +68,54 @@ class Operator:
             solve(u.reshape(self.shape).T.ravel()).reshape(columns, rows).T.ravel()
         )
 
-    @cached_property
+    @property
     def _shared_y(self) -> Array:
         lower, middle, upper = self.weights_y[:, :, 0]
         return np.diag(lower[1:], -1) + np.diag(middle) + np.diag(upper[:-1], 1)
+
+
+class UpwindOperator(Operator):
+    """The same, but y's drift also looks at a second node in the way that it points.
+
+    Central differences let ripples travel undamped where y has much drift and little
+    noise, and early exercise feeds them. These third-order differences damp them. The
+    drift must depend on y alone, and only the schemes that treat y as a whole apply.
+    """
+
+    def __init__(self, model: Model, x: Array, y: Array) -> None:
+        super().__init__(model, x, y)
+        drift = np.broadcast_to(model._at(x[:1], y).drift_y, y.shape)
+        self._lean = _lean(y, drift)
+
+    def matrix(
+        self, mixed: float = 1, along_x: float = 1, along_y: float = 1
+    ) -> sparse.dia_array:
+        key = (mixed, along_x, along_y)
+        if key not in self._sums:
+            lean = sparse.dia_array(along_y * self._lean)
+            columns = self.shape[1]
+            bands = np.repeat(lean.data, columns, axis=1), lean.offsets * columns
+            central = super().matrix(*key)
+            self._sums[key] = (central + sparse.dia_array(bands, central.shape)).todia()
+        return self._sums[key]
+
+    @property
+    def _shared_y(self) -> Array:
+        return super()._shared_y + self._lean
+
+
+def _lean(nodes: Array, drift: Array) -> Array:
+    """drift × (the slope of a cubic through four nodes − that of the parabola)."""
+    lean = np.zeros((nodes.size, nodes.size))
+    rows = np.arange(1, nodes.size - 1)
+    first = np.where(drift[rows] > 0, rows - 1, rows - 2)
+    fits = (first >= 0) & (first + 3 < nodes.size)
+    rows, four = rows[fits], first[fits, None] + np.arange(4)
+    # The cubic adds the third divided difference times a polynomial with three roots.
+    apart = nodes[four][:, :, None] - nodes[four][:, None, :] + np.eye(4)
+    roots = (nodes[rows] - nodes[rows - 1]) * (nodes[rows] - nodes[rows + 1])
+    lean[rows[:, None], four] = (drift[rows] * roots)[:, None] / apart.prod(axis=2)
+    return lean
 
 
 def difference_weights(nodes: Array) -> tuple[Array, Array]:

@@ -1,6 +1,5 @@
 """Calls and puts on a grid, which ``price`` and ``greeks`` use for early exercise."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -11,19 +10,17 @@ from svtext._checks import Array
 from svtext._terms import Terms, terms_of
 from svtext.contracts import Call, Put
 from svtext.market import Market
+from svtext.methods.american.greeks import grid_greeks
+from svtext.methods.american.reduction import extrapolate, units
 from svtext.methods.black import black_scholes
 from svtext.methods.fourier import default_tolerance, fourier
-from svtext.methods.grid.unit_put import (
-    UnitPut,
-    extrapolate,
-    unit_puts,
-    units,
-)
+from svtext.methods.grid.unit_put import UnitPut, levels_within, unit_puts
 from svtext.methods.paths import Diffusion, check_diffusion
 from svtext.methods.sensitivities import Greeks, european_greeks
 from svtext.models.black_scholes import BlackScholes
 
 _TOLERANCE = 2e-5
+_MOST_NODE_STEPS_FOR_GREEKS = 2e7  # each level is solved seven times
 
 
 def finite_difference(
@@ -61,10 +58,10 @@ def finite_difference(
         here = spots[rows]
         values[rows] = put.certain_value(here)
         if not put.is_certain and (put.may_exercise or not put.american):
-            _, coarse, fine = put.converge(put.layout(), here, allowed[rows])
+            coarse, fine = put.converge(put.layout(), here, allowed[rows])
             exercised[rows] = put.may_exercise & fine.exercised_at(here)
             ceiling = max(np.exp(-put.rate * put.expiry), put.american)
-            found = np.minimum(extrapolate(coarse, fine, here), ceiling)
+            found = np.minimum(extrapolate(coarse(here), fine(here)), ceiling)
             found[exercised[rows] | (here > fine.spots[-1])] = 0
             values[rows] = np.maximum(values[rows], found)
     values *= unit
@@ -107,38 +104,6 @@ def american_greeks(option: Call | Put, market: Market, model: Diffusion) -> Gre
 
 
 def _grid_greeks(terms: Terms, put: UnitPut) -> Array:
-    """Delta and gamma from the curve; the rest by solving again on the same nodes."""
-    spots, unit = units(terms)
-    layout, factor = put.layout(), put.factor
-    level, coarse, fine = put.converge(layout, spots, _TOLERANCE * terms.strike / unit)
-    value, slope, bend = (extrapolate(coarse, fine, spots, n) for n in range(3))
-
-    def change(moved: Callable[[float], UnitPut], down: float, up: float) -> Array:
-        low, high = (
-            extrapolate(p.solve(layout, level // 2), p.solve(layout, level), spots)
-            for p in (moved(-down), moved(up))
-        )
-        return unit * (high - low) / (down + up)
-
-    def with_vol(shift: float) -> UnitPut:
-        model = factor.model._with_vol_shift(shift)
-        return replace(put, factor=replace(factor, model=model))
-
-    def with_rate(shift: float) -> UnitPut:
-        if factor.by_share:
-            return replace(put, dividend=put.dividend + shift)
-        return replace(put, rate=put.rate + shift)
-
-    vol, moment = factor.model._vol, put.expiry / 200
-    vega = change(with_vol, vol / 200, vol / 200 or 1e-6)
-    theta = change(lambda dt: replace(put, expiry=put.expiry - dt), moment, moment)
-    rho = change(with_rate, 1e-4, 1e-4)
-    # A call is S P(K / S), and a put is K P(S / K).
-    delta = value - spots * slope if factor.by_share else slope
-    gamma = np.maximum(bend, 0) * unit * (spots / terms.spot) ** 2
-
-    table = np.array([delta, gamma, vega, theta, rho])
-    table[:, spots > fine.spots[-1]] = 0
-    exercised = fine.exercised_at(spots)
-    table[:, exercised] = np.array([[terms.sign], [0], [0], [0], [0]])
-    return table
+    layout = put.layout()
+    levels = levels_within(layout, _MOST_NODE_STEPS_FOR_GREEKS)
+    return grid_greeks(terms, put, lambda put, level: put.solve(layout, level), levels)

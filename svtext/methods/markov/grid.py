@@ -46,9 +46,9 @@ class Mesh:
     log_forwards: Array
 
     def forwards(self, level: int) -> Array:
-        """The nodes. Each level halves the spacing of the one before."""
-        first, last = np.trunc(self.ranks[[0, -1]] / _COARSEST_SPACING) * 2**level
-        ranks = np.arange(first, last + 1) * _COARSEST_SPACING / 2**level
+        """The nodes. Level n cuts each cell of level 1 into n."""
+        first, last = np.trunc(self.ranks[[0, -1]] / _COARSEST_SPACING) * level
+        ranks = np.arange(first, last + 1) * _COARSEST_SPACING / level
         return np.exp(np.interp(ranks, self.ranks, self.log_forwards))
 
 
@@ -82,7 +82,7 @@ def time_value(put: UnitPut, mesh: Mesh, level: int) -> CubicSpline:
     forwards, states = mesh.forwards(level), put.model.vols.size
     operator = _banded_operator(forwards, put.model)
     # Short steps at both ends: for the payoff's kink, and for today's thin layer.
-    angles = np.linspace(0, np.pi / 2, _COARSEST_STEPS * 2**level + 1)
+    angles = np.linspace(0, np.pi / 2, _COARSEST_STEPS * level + 1)
     times = put.expiry * np.sin(angles) ** 2
     steps = np.diff(times)
     # The second-order backward difference; the first step has no step before it.

@@ -1,0 +1,1 @@
+"""What the two grids for early exercise share: the unit put, and its Greeks."""
