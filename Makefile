@@ -8,7 +8,7 @@ export OMP_NUM_THREADS := 1
 # Notebook kernels start whichever python comes first.
 export PATH := $(BIN):$(PATH)
 
-.PHONY: book preview course pdf bench test test-editions lint lab refresh lock clean
+.PHONY: book preview course pdf bench sweep test test-editions lint lab refresh lock clean
 
 book: $(READY) ## Render the site to _build/html
 	TQDM_DISABLE=1 $(BIN)/jupyter-book build . --warningiserror --keep-going --nitpick
@@ -33,6 +33,9 @@ test-editions: course pdf ## Test the site in Chromium, the course pack, the PDF
 bench: $(READY) ## Time svtext beside its peers, and at ten times the usual size
 	$(BIN)/python -m pip install --quiet -c requirements.txt --no-build-isolation -e ".[bench]"
 	TQDM_DISABLE=1 $(BIN)/python -m tools.bench
+
+sweep: $(READY) ## Compare price with second methods over the stated ranges
+	$(BIN)/python -m tools.sweep
 
 lint: $(READY) ## Check style and types
 	$(BIN)/ruff check .

@@ -23,7 +23,7 @@ from svtext.methods.american.reduction import (
     units,
 )
 from svtext.methods.fourier import default_tolerance, fourier
-from svtext.methods.markov.grid import UnitPut, mesh_for, time_value
+from svtext.methods.markov.grid import UnitPut, mesh_for, sees_a_switch, time_value
 from svtext.methods.sensitivities import Greeks, european_greeks
 from svtext.models.markov import MarkovVol
 
@@ -151,7 +151,7 @@ def _settled_time_values(group: _Group, tolerance: float) -> Array:
             np.maximum(np.abs(fine - middle), at_edge) / 20,
         )
         error = np.max(doubt * group.scale / group.strikes)
-        if error <= tolerance / 2:
+        if error <= tolerance / 2 and sees_a_switch(group.put, 2**halvings):
             break
     if not error <= tolerance:
         warn(

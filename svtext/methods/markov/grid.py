@@ -81,9 +81,7 @@ def time_value(put: UnitPut, mesh: Mesh, level: int) -> CubicSpline:
     """Today's value of the put less (1 − spot), as a function of the spot."""
     forwards, states = mesh.forwards(level), put.model.vols.size
     operator = _banded_operator(forwards, put.model)
-    # Short steps at both ends: for the payoff's kink, and for today's thin layer.
-    angles = np.linspace(0, np.pi / 2, _COARSEST_STEPS * level + 1)
-    times = put.expiry * np.sin(angles) ** 2
+    times = _times(put, level)
     steps = np.diff(times)
     # The second-order backward difference; the first step has no step before it.
     ratios = np.concatenate([[0.0], steps[1:] / steps[:-1]])
@@ -103,6 +101,21 @@ def time_value(put: UnitPut, mesh: Mesh, level: int) -> CubicSpline:
 
     today = excess[put.model.state :: states] / cash[-1]
     return CubicSpline(forwards * np.exp(-put.carry), today)
+
+
+def sees_a_switch(put: UnitPut, level: int) -> bool:
+    """Whether the step nearest today is shorter than the wait for the first switch.
+
+    Coarser levels all miss that wait, and can agree with each other on a wrong value.
+    """
+    model, times = put.model, _times(put, level)
+    return (times[-1] - times[-2]) * -model.generator[model.state, model.state] <= 1
+
+
+def _times(put: UnitPut, level: int) -> Array:
+    """Short steps at both ends: for the payoff's kink, and for today's thin layer."""
+    angles = np.linspace(0, np.pi / 2, _COARSEST_STEPS * level + 1)
+    return put.expiry * np.sin(angles) ** 2
 
 
 def _banded_operator(forwards: Array, model: MarkovVol) -> Array:

@@ -1,0 +1,1 @@
+"""`price` beside a second method, over the ranges that the manual states."""
