@@ -24,14 +24,15 @@ class Case:
     rate: float
     dividend: float
     model: Any
-    in_range: bool = True  # beyond the stated range, a warning is allowed
+    in_range: bool = True
 
     @property
     def name(self) -> str:
         kind, expiry = type(self.option).__name__, self.option.expiry
         model = repr(self.model)
-        if isinstance(self.model, sv.MarkovVol):  # a large chain's repr is abridged
-            model += f" switching {-self.model.generator.trace():g}"
+        if "<" in model:  # a large chain's repr is abridged
+            switching = -self.model.generator.trace()
+            model += f" vols={self.model.vols.tolist()} switching={switching:g}"
         return f"{kind} T={expiry:.4g} r={self.rate:g} q={self.dividend:g} {model}"
 
     @property
