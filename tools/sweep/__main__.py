@@ -22,10 +22,10 @@ HEADER = (
 
 def second_answer(case: Case) -> stored.Answer:
     if case.option.american:
-        values, doubts = american.value_and_doubt(*case.inputs)
-        if np.abs(values - first_answer(case)[0]).max() > case.promise:
-            return american.value_and_doubt(*case.inputs, crowding=4)
-        return values, doubts
+        answers = [american.value_and_doubt(*case.inputs)]
+        if np.abs(answers[0][0] - first_answer(case)[0]).max() > case.promise:
+            answers.append(american.value_and_doubt(*case.inputs, patience=4))
+        return min(answers, key=lambda answer: np.median(answer[1]))
     from tools.sweep import european  # needs QuantLib, which the bench extra installs
 
     return european.value_and_doubt(*case.inputs)

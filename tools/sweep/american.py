@@ -26,13 +26,13 @@ _LEAST_WORK, _MOST_WORK = 2e6, 1.6e8
 
 
 def value_and_doubt(
-    option: Any, market: sv.Market, model: Any, crowding: int = 1
+    option: Any, market: sv.Market, model: Any, patience: int = 1
 ) -> tuple[Array, Array]:
     """One option's value at an array of spots, and how far the last grid moved it.
 
-    ``crowding`` multiplies the nodes in the spot, for a boundary far from the strike.
+    ``patience`` multiplies the time steps, whose error falls most slowly.
     """
-    for before, value in pairwise(_refinements(option, market, model, crowding)):
+    for before, value in pairwise(_refinements(option, market, model, patience)):
         doubt = np.abs(value - before)
         if doubt.max() < _SETTLED * option.strike:
             break
@@ -40,14 +40,15 @@ def value_and_doubt(
 
 
 def _refinements(
-    option: Any, market: sv.Market, model: Any, crowding: int
+    option: Any, market: sv.Market, model: Any, patience: int
 ) -> Iterator[Array]:
     """Values on ever finer grids, each extrapolated with one half as fine."""
     expiry, rate = option.expiry, market.rate
     carry, found = rate - market.dividend, {}
     for split in (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128):
-        states, steps = states_of(model, expiry, split), _STEPS_IN_A_STAGE * split
-        spots = _spots(states, expiry, carry, crowding * split)
+        states = states_of(model, expiry, split)
+        steps = _STEPS_IN_A_STAGE * split * patience
+        spots = _spots(states, expiry, carry, split)
         payoff = np.repeat(option.payoff(option.strike * spots), states.variances.size)
         work = payoff.size * steps * (_STAGES + 1)
         if work > _MOST_WORK:
