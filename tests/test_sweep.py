@@ -23,7 +23,13 @@ AWKWARD = [
     Case(sv.Put(1, 3, True), 0.1, 0.1, sv.Heston(0.01, 0.5, 0.4, 0, 0)),
     Case(sv.Put(1, 3, True), 0.1, 0.1, sv.Heston(0.01, 6, 0.4, 1, -0.8)),
 ]
-CASES = [*european_cases(), *list(american_cases())[::11], *AWKWARD]
+# Where the second method has not settled, its value is no yardstick.
+SETTLED = [
+    case
+    for case in list(american_cases())[::11]
+    if KNOWN[case.name][1].max() < case.promise
+]
+CASES = [*european_cases(), *SETTLED, *AWKWARD]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
