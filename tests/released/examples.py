@@ -1,7 +1,8 @@
 """One object of each public class that can be pickled.
 
-0.1.0.pickle holds these objects as commit 52958a4 pickled them. It was written by
-running this file against that commit, and must never be written again.
+Each release wrote its own pickle by running this file, and none may be written again.
+0.1.0 is commit 52958a4. From 0.2.0 a pickle also holds a fitted surface, with what
+that release read from it.
 """
 
 import operator
@@ -64,6 +65,28 @@ def examples():
     ]
 
 
+def added_in_0_2():
+    return [
+        sv.Bates(0.04, 2, 0.05, 0.6, -0.6, 0.2, -0.1, 0.15),
+        sv.Diffusion(
+            start=0.2, drift=np.negative, noise=np.sqrt, vol=np.abs, range=(0, np.inf)
+        ),
+        sv.LocalVol(np.hypot),
+        sv.PathPayoff(bool, 1),
+        sv.RoughBergomi(0.2, 1.9, 0.1, -0.9),
+        sv.SABR(0.2, 0.5, -0.3, 0.4),
+        sv.Scheme(iter, steps=5, memory=True),
+    ]
+
+
+def readings(surface, model):
+    strikes = surface.forward(0.1) * np.array([0.8, 1, 1.1])
+    expiries = np.array([[0.02], [0.3], [3]])
+    return [surface.vol(strikes, expiries), model.function(expiries, strikes)]
+
+
 if __name__ == "__main__":
+    surface = sv.surface.fit(sv.fitting.sample_chain("spy"))
+    fitted = surface, surface.local_vol.with_vol_shift(0.01)
     with open(sys.argv[1], "xb") as file:
-        pickle.dump(examples(), file)
+        pickle.dump((examples() + added_in_0_2(), fitted, readings(*fitted)), file)

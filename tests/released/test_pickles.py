@@ -1,4 +1,4 @@
-"""Pickles made by the first release must load."""
+"""Pickles made by any release must load."""
 
 import pickle
 import subprocess
@@ -8,9 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.released.examples import examples
+from tests.released.examples import added_in_0_2, examples, readings
 
-PICKLE = Path(__file__).with_name("0.1.0.pickle")
+
+def stored(release):
+    return pickle.loads(Path(__file__).with_name(f"{release}.pickle").read_bytes())
 
 
 def contents(item):
@@ -18,9 +20,18 @@ def contents(item):
 
 
 def test_each_object_comes_back_as_it_was():
-    for old, new in zip(pickle.loads(PICKLE.read_bytes()), examples(), strict=True):
+    for old, new in [
+        *zip(stored("0.1.0"), examples(), strict=True),
+        *zip(stored("0.2.0")[0], examples() + added_in_0_2(), strict=True),
+    ]:
         assert type(old) is type(new)
         np.testing.assert_equal(contents(old), contents(new))
+
+
+def test_a_stored_surface_reads_as_it_did():
+    # It stores coefficients, whose meaning a change of basis would silently alter.
+    _, fitted, then = stored("0.2.0")
+    np.testing.assert_allclose(readings(*fitted), then, rtol=1e-10)
 
 
 def test_an_old_module_is_found_before_svtext_is_imported():

@@ -1,14 +1,16 @@
-"""Every call that the first release accepted must still be accepted.
+"""Every call that a release accepted must still be accepted.
 
-0.1.0-api.txt is public_api.txt as commit 52958a4 had it, and must never be edited.
+Each *-api.txt is public_api.txt as that release had it, and must never be edited.
 """
 
 import re
 from pathlib import Path
 
+import pytest
+
 from tests.test_public_api import public_api
 
-RELEASED = Path(__file__).with_name("0.1.0-api.txt").read_text("utf-8").splitlines()
+RELEASES = sorted(Path(__file__).parent.glob("*-api.txt"))
 # A fixed default that is now chosen from the inputs. The old value may still be given.
 NOW_CHOSEN = {
     "svtext.monte_carlo": "steps=100",
@@ -28,10 +30,13 @@ def parse(line):
     return name, before, set(after)
 
 
-def test_released_names_keep_their_arguments_and_gain_only_optional_ones():
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_released_names_keep_their_arguments_and_gain_only_optional_ones(release):
     today = {name: rest for name, *rest in map(parse, public_api())}
-    for name, positional, keywords in map(parse, RELEASED):
-        if old := NOW_CHOSEN.get(name):
+    for name, positional, keywords in map(
+        parse, release.read_text("utf-8").splitlines()
+    ):
+        if (old := NOW_CHOSEN.get(name)) in keywords:
             keywords = keywords - {old} | {old.partition("=")[0] + "=None"}
         ordered, named = today[name]
         assert ordered[: len(positional)] == positional, name
