@@ -25,7 +25,7 @@ preview: $(READY) ## Render the site, running only NOTEBOOKS=path
 	BOOK_ONLY="$(NOTEBOOKS)" $(BIN)/jupyter-book build . --nitpick --path-output $(PREVIEW)
 
 test: $(READY) ## Run the package's tests, and every notebook against its stored output
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope
+	$(BIN)/pytest -n logical --maxprocesses 4 --dist loadscope
 
 course: $(READY) ## Write slides, problem sets and an nbgrader course to _build/course
 	$(BIN)/python -m tools.course

@@ -1,5 +1,6 @@
 """Settings shared by the package's tests and the notebooks."""
 
+import gc
 import os
 from collections import defaultdict
 
@@ -21,6 +22,10 @@ def pytest_collectstart(collector):
         collector.skip_compare += ("text/html", "application/vnd.plotly.v1+json")
         # Taken now, so that an edit made during the run is not taken as tested.
         executed.environment()
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the collector need not look through the libraries and tests again
 
 
 @pytest.hookimpl(wrapper=True)

@@ -24,6 +24,7 @@ from jupyter_client.provisioning import local_provisioner
 LIBRARIES = (
     *("ipykernel.kernelapp", "ipykernel.debugger", "matplotlib.pyplot", "pandas"),
     *("scipy.signal", "scipy.stats", "sympy"),
+    *("sympy.physics.units", "sympy.tensor.tensor"),  # which sympy loads as it works
 )
 LAUNCHER = "ipykernel_launcher"
 
