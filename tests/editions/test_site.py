@@ -95,8 +95,8 @@ def test_a_page_suits_a_laptop(visit, source):
     ).locator("img, .plotly-graph-div")
     if opening.count():
         expect(opening.first).to_be_in_viewport(ratio=0.75)
-    elif source in [notebooks(chapter)[0] for chapter in chapters()]:
-        pytest.fail("a chapter opens with a figure")
+    elif source in [*(notebooks(c)[0] for c in chapters()), *notebooks(REPLICATION)]:
+        pytest.fail("a chapter or a replication page opens with a figure")
 
     page.evaluate(UNFOLD)
     assert not page.locator("article pre").evaluate_all(
