@@ -17,9 +17,10 @@ from tools.notebooks import METADATA
 
 INTRODUCTION = """\
 Run the next two cells first. Under each exercise, write your reasoning in the text cell
-and your code in the code cell, and set the variable that the exercise names. A pencil
-exercise needs only a line such as `answer = 1.23`. The cell after it then tells you
-whether you are right. Section and figure numbers refer to the book.
+and your code in the code cell, in place of the line that raises an error. Set the
+variable that the exercise names: a pencil exercise needs only a line such as
+`answer = 1.23`. The cell after it then tells you whether you are right. The numbers of
+sections, equations and figures refer to the book.
 
 Each check earns 1 point. Your reasoning earns up to 2: one for a method that would
 work, and one for carrying it through with each step justified. In an open exercise, the
@@ -62,6 +63,14 @@ def read_chapter(chapter: Path) -> tuple[str, list[Exercise]]:
     return setup, read_exercises(cells)
 
 
+def defaults(chapter: Path) -> str:
+    """What the book says above its exercises: the values that they take as given."""
+    cells = nbformat.read(conventions.notebooks(chapter)[-1], 4).cells
+    heading = "## Exercises"
+    [opening] = [cell.source for cell in cells if cell.source.startswith(heading)]
+    return conventions.without_links(opening.removeprefix(heading)).strip()
+
+
 def with_answers(chapters: list[Path]) -> dict[str, tuple[str, str]]:
     """The statement and the solution's code of each exercise that has a check."""
     return {
@@ -76,13 +85,14 @@ def notebooks(chapter: Path) -> tuple[NotebookNode, NotebookNode]:
     """The nbgrader source, and the solutions to read, with their output."""
     setup, exercises = read_chapter(chapter)
     heading = f"# Problem set {conventions.chapter_number(chapter)}"
+    given = f"\n\n{defaults(chapter)}".rstrip()
     opening = {
-        "title": new_markdown_cell(f"{heading}\n\n{INTRODUCTION}"),
+        "title": new_markdown_cell(f"{heading}\n\n{INTRODUCTION}{given}"),
         "imports": new_code_cell(setup),
         "checker": new_code_cell(CHECKER),
     }
     source = [graded(cell, name, locked=True) for name, cell in opening.items()]
-    worked = [new_markdown_cell(f"{heading}: solutions"), new_code_cell(setup)]
+    worked = [new_markdown_cell(f"{heading}: solutions{given}"), new_code_cell(setup)]
     for exercise, values in zip(exercises, solve(setup, exercises)):
         source += _cells_to_mark(exercise, values)
         worked += [new_markdown_cell(exercise.statement), *exercise.solution]
