@@ -6,11 +6,13 @@
 #
 # Let the stock follow
 #
-# $$\frac{dS}{S} = r\,dt + \sqrt V\left(\rho\,dZ + \sqrt{1 - \rho^2}\,dB\right),$$
+# $$\frac{dS}{S} = r\,dt +
+# \sqrt V\left(\rho\,dZ + \sqrt{1 - \rho^2}\,dZ^\perp\right),$$
 #
-# where $Z$ drives the variance and $B$ is independent of it. You are given paths of
-# $V$, held constant over each of $n$ equal steps, and the moves of $Z$ in those steps.
-# Return the value of the binary call given each path. Draw no random numbers.
+# where $Z$ drives the variance, $Z^\perp$ is independent of it, and $|\rho| < 1$. You
+# are given paths of $V$, held constant over each of $n$ equal steps to the expiry, and
+# the moves $\Delta Z$ in those steps. Return today's value of the binary call, given
+# each path. Draw no random numbers.
 
 # %%
 import numpy as np
@@ -71,8 +73,8 @@ np.testing.assert_allclose(found @ weights / weights.sum(), expected, atol=1e-8)
 # %% [markdown]
 # ## In writing
 #
-# Derive your formula. Prove that the mean of your values over the paths has no larger
-# variance than the mean of simulated payoffs. What becomes of that gain as $|\rho|$
+# Derive your formula. Prove that, over random paths, your value has the same mean as
+# the discounted payoff, and no larger variance. What becomes of that gain as $|\rho|$
 # tends to 1, and why?
 #
 # | Points | For |
@@ -84,7 +86,8 @@ np.testing.assert_allclose(found @ weights / weights.sum(), expected, atol=1e-8)
 # %% [markdown]
 # **Model answer.** Given the path, $\ln S_T$ is normal, with mean
 # $\ln S_0 + rT - \bar VT/2 + \rho\int\sqrt V\,dZ$ and variance $(1 - \rho^2)\bar VT$.
-# The value is the discounted chance that it exceeds $\ln K$. For the discounted payoff
-# $H$, the variance of $H$ is that of $E[H \mid Z]$ plus the mean of the variance given
-# $Z$, which is not negative. As $|\rho| \to 1$ the path fixes $S_T$, so that second
-# term vanishes, and the gain with it.
+# The value is the discounted chance that it exceeds $\ln K$. If $H$ is the discounted
+# payoff, that is $E[H \mid Z]$, which has the mean of $H$ by the tower rule. The
+# variance of $H$ is that of $E[H \mid Z]$ plus the mean of the variance given $Z$,
+# which is not negative. As $|\rho| \to 1$ the path fixes $S_T$, so that second term
+# vanishes, and the gain with it.

@@ -1,8 +1,8 @@
 # %% [markdown]
 # # Assignment 2: one step in alternating directions
 #
-# Keep the values on a grid in a matrix $U$, with $x$ down the rows and $y$ along the
-# columns. A pricing equation with no mixed derivative then reads
+# Keep the values on a grid in a matrix $U$, with a row for each $x$ and a column for
+# each $y$. With the time $\tau$ left, a pricing equation with no mixed term reads
 #
 # $$\frac{dU}{d\tau} = AU + UB^\top,$$
 #
@@ -15,8 +15,9 @@
 #
 # $$Y_2 = Y_1 + \theta\Delta\tau\,(Y_2 - U)B^\top.$$
 #
-# The new values are $Y_2$. Write the step. Solve no system that is larger than $A$ or
-# $B$: that is the point of section 2.4.
+# The new values are $Y_2$. The weight $\theta$, from 0 to 1, says how implicit the step
+# is. Write the step. Solve no system that is larger than $A$ or $B$: that is the point
+# of section 2.4.
 
 # %%
 import numpy as np
@@ -37,7 +38,7 @@ def douglas_step(U, A, B, dt, theta):
 
 # %% Example: a grid of one point
 one = np.ones((1, 1))
-np.testing.assert_allclose(douglas_step(one, -2 * one, -6 * one, 1, 0.5), 0, atol=1e-12)
+np.testing.assert_allclose(douglas_step(one, -3 * one, -6 * one, 1, 0.5), [[0.1]])
 
 # %% Test: with nothing along y and θ = 1, the step is the implicit scheme
 U, A = rng.normal(size=(6, 4)), rng.uniform(-1, 1, (6, 6))

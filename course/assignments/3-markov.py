@@ -4,7 +4,7 @@
 # The volatility follows a Markov chain with generator $G$, and is $\sigma_i$ in state
 # $i$. Let $A_T = \int_0^T \sigma^2\,dt$, so that $\bar V = A_T/T$. Let $m_p(T)$ be the
 # vector of the values of $E[A_T^p]$, one for each starting state, and let $D$ be the
-# diagonal matrix of the $\sigma_i^2$. Then $m_0$ is a vector of ones, and
+# diagonal matrix of the $\sigma_i^2$. Then $m_0$ is a vector of ones. For $p \ge 1$,
 #
 # $$\frac{dm_p}{dT} = Gm_p + pDm_{p-1}, \qquad m_p(0) = 0.$$
 #
@@ -20,7 +20,10 @@ rng = np.random.default_rng()
 
 # %%
 def moment(order, vols, generator, expiry):
-    """The mean of the mean variance to the power order, from each state."""
+    """E[(mean variance) ** order], with an entry for each starting state.
+
+    order is 1 or more. vols and generator are arrays.
+    """
     ### BEGIN SOLUTION
     count = len(vols)
     stacked = np.kron(np.eye(order + 1), generator) + np.kron(

@@ -2,17 +2,17 @@
 # # Assignment 4: a tree that keeps up with its drift
 #
 # Section 4.1 changes variables until the noise is constant:
-# $dX = a(X)\,dt + \sigma\,dW$. The price is a drift that can be large. A tree that
-# moves only one node up or down then needs probabilities outside $[0, 1]$. Here you
-# cure that with longer branches.
+# $dX = a(X)\,dt + \sigma\,dW$. That can leave a large drift. A tree that moves only
+# one node up or down then needs probabilities outside $[0, 1]$. Here you cure that
+# with longer branches.
 #
 # Let $h = \sigma\sqrt{\Delta t}$. After $i$ steps the nodes are $X_0 + jh$, for every
-# integer $j$ that is even if $i$ is even, and odd if $i$ is odd. From a node $x$,
-# branch to the two neighbouring nodes of the next step that lie either side of
-# $x + a(x)\Delta t$. Choose their probabilities so that this is the mean of the move's
-# end.
+# integer $j$ that is even if $i$ is even, and odd if $i$ is odd. From a node $x$, the
+# drift alone would lead to the target $x + a(x)\Delta t$. Branch to the nearest node of
+# the next step on each side of the target. Choose the two probabilities so that, on
+# average, the step ends at the target.
 #
-# Return the tree's value of $E[f(X_T)]$.
+# Return the tree's value of $E[f(X_T)]$, for a payoff $f$ at the expiry $T$.
 
 # %%
 import numpy as np

@@ -2,13 +2,13 @@
 # # Assignment 5: news with a timetable
 #
 # In chapter 5 the news is as likely on one day as on another. Suppose that a court sits
-# only in some months. The risk-neutral rate of the news is then $\lambda_1$ until the
-# time $t_1$, then $\lambda_2$ until $t_2$, and so on. When the news comes, the
+# only in some months. The risk-neutral rate of the news is then $\eta_1$ until the
+# time $t_1$, then $\eta_2$ until $t_2$, and so on. When the news comes, the
 # volatility moves from $\sigma_a$ to $\sigma_b$ for good. The stock does not jump, and
 # the time of the news is independent of the stock's noise.
 #
-# Adapt the integral of section 5.2 to price a European call, to 6 decimals on a stock
-# worth 100. The interest rate is zero.
+# Adapt the integral of section 5.2 to price a European call on a stock worth 100, to 6
+# decimals. The interest rate is zero.
 
 # %%
 import numpy as np
@@ -27,7 +27,10 @@ def black_scholes(strike, total_variance):
 
 # %%
 def call_before_news(strike, expiry, before, after, ends, rates):
-    """The call's price. rates[i] holds until ends[i], and ends[-1] >= expiry."""
+    """The call's price. before and after are the two volatilities.
+
+    rates[i] holds until the time ends[i]. The last end is at or after the expiry.
+    """
 
     ### BEGIN SOLUTION
     def given(time):
@@ -57,12 +60,17 @@ expected = sv.price(
 found = call_before_news(strike, 0.8, before, after, [0.2, 0.5, 0.8], [rate] * 3)
 np.testing.assert_allclose(found, expected, atol=1e-5)
 
-# %% Test: the timetable after expiry does not matter
+# %% Test: the court opens late, and sits on after expiry
 strike, before, after, rate = rng.uniform([85, 0.3, 0.1, 1], [115, 0.5, 0.2, 4])
-expected = sv.price(
-    sv.Call(strike, 0.6), sv.Market(100), sv.JumpVol(before, after, rate)
-)
-found = call_before_news(strike, 0.6, before, after, [0.9, 2], [rate, 7])
+
+
+def after_waiting(wait):
+    total = before**2 * (0.2 + wait) + after**2 * (0.4 - wait)
+    return np.exp(-rate * wait) * black_scholes(strike, total)
+
+
+expected = rate * quad(after_waiting, 0, 0.4)[0] + after_waiting(0.4)
+found = call_before_news(strike, 0.6, before, after, [0.2, 0.9, 2], [0, rate, 7])
 np.testing.assert_allclose(found, expected, atol=1e-5)
 
 # %% Test: four periods, against an integral over the accumulated rate
@@ -96,9 +104,9 @@ np.testing.assert_allclose(found, expected, atol=1e-5)
 # | 2 | The ranking, with a proof that covers every strike |
 
 # %% [markdown]
-# **Model answer.** The chance of no news by $t$ is $Q(t) = \exp(-\int_0^t\lambda)$, so
-# the time has the density $\lambda Q$. Let $C(t)$ be the Black–Scholes price at the
+# **Model answer.** The chance of no news by $t$ is $R(t) = \exp(-\int_0^t\eta)$, so
+# the time has the density $\eta R$. Let $C(t)$ be the Black–Scholes price at the
 # total variance $\sigma_a^2t + \sigma_b^2(T - t)$. The price is
-# $\int_0^T\lambda QC\,dt + Q(T)C(T)$, which by parts is $C(0) + \int_0^T QC'\,dt$. Vega
-# is positive at every strike, so $C' < 0$. The first timetable has the smaller $Q$, and
+# $\int_0^T\eta RC\,dt + R(T)C(T)$, which by parts is $C(0) + \int_0^T RC'\,dt$. Vega
+# is positive at every strike, so $C' < 0$. The first timetable has the smaller $R$, and
 # gives the dearer call at every strike.

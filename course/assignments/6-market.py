@@ -6,14 +6,15 @@
 #
 # The first day's regime $s_1$ has the probabilities $\pi$. Regime $i$ is followed by
 # regime $j$ with the probability $P_{ij}$. In regime $i$ the day's return is normal,
-# with mean zero and deviation $\sigma_i$, and has the density $f_i$. Find the sequence
-# that maximises
+# with mean zero and deviation $\sigma_i$, and has the density $f_i$. Given the returns
+# $x_1$ to $x_M$, find the sequence that maximises
 #
-# $$\pi_{s_1}f_{s_1}(r_1)\prod_{t=2}^n P_{s_{t-1}s_t}\,f_{s_t}(r_t).$$
+# $$\pi_{s_1}f_{s_1}(x_1)\prod_{t=2}^M P_{s_{t-1}s_t}\,f_{s_t}(x_t).$$
 #
 # There are too many sequences to try. Use *Viterbi's algorithm*: for each day and
-# regime, keep only the best sequence that ends there. Your function must cope with
-# twenty years of returns.
+# regime, keep only the best sequence that ends there, and the regime that it came from.
+# Then trace the winner back from the last day. Your function must cope with twenty
+# years of daily returns.
 
 # %%
 import numpy as np
@@ -62,13 +63,18 @@ for _ in range(20):
     found = likeliest_regimes(returns, deviations, P, first)
     np.testing.assert_allclose(chance[(every == found).all(axis=1)], [chance.max()])
 
-# %% Test: it finds the storms in 5,000 days
+# %% Test: it finds the storms in 5,000 days, and no change to one day is likelier
 truth = np.repeat(np.arange(50) % 2, 100)
 deviations = rng.uniform([0.004, 0.025], [0.006, 0.04])
 P = np.array([[0.99, 0.01], [0.01, 0.99]])
 returns = rng.normal(0, deviations[truth])
 found = likeliest_regimes(returns, deviations, P, np.array([0.5, 0.5]))
 assert np.mean(found == truth) > 0.97
+s = np.asarray(found).astype(int)
+local = norm.logpdf(returns[:, None], scale=deviations)
+local[1:] += np.log(P[s[:-1]])
+local[:-1] += np.log(P.T[s[1:]])
+np.testing.assert_array_equal(s, local.argmax(axis=1))
 
 # %% [markdown]
 # ## In writing

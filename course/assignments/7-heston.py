@@ -1,12 +1,12 @@
 # %% [markdown]
 # # Assignment 7: prices from a cosine series
 #
-# Let $X = \ln(S_T/F)$ have the transform $\varphi(u) = E[e^{iuX}]$, and lie almost
-# surely between $a$ and $b$. On that range its density is a series of cosines, whose
-# coefficients the transform gives at once. With $u_n = n\pi/(b - a)$,
+# Let $X = \ln(S_T/F)$ have the transform $\varphi(u) = E[e^{iuX}]$, and be very
+# unlikely to fall below $a$ or above $b$. On that range its density $p$ is a series of
+# cosines, whose coefficients the transform gives at once. With $u_n = n\pi/(b - a)$,
 #
 # $$p(x) \approx \frac{1}{b - a} + \frac{2}{b - a}\sum_{n=1}^{N-1}
-# \operatorname{Re}\left[\varphi(u_n)e^{-iu_na}\right]\cos u_n(x - a).$$
+# \operatorname{Re}\left[\varphi(u_n)e^{-iu_na}\right]\cos(u_n(x - a)).$$
 #
 # A put pays $F\max(e^k - e^X, 0)$, where $k = \ln(K/F)$ lies between $a$ and $b$.
 # Integrate the payoff against each cosine by hand, or with sympy. Then write the
@@ -80,7 +80,7 @@ np.testing.assert_allclose(found, expected, atol=1e-6)
 
 # %% [markdown]
 # **Model answer.** The coefficient of a cosine is $2/(b - a)$ times
-# $\int_a^b p(x)\cos u_n(x - a)\,dx$. Taking the integral over the whole line adds the
+# $\int_a^b p(x)\cos(u_n(x - a))\,dx$. Taking the integral over the whole line adds the
 # mass outside $[a, b]$, and makes it the real part of $\varphi(u_n)e^{-iu_na}$. That
 # mass is one error, and a wider range shrinks it. The frequencies beyond $N\pi/(b - a)$
 # are the other, and a wider range makes it larger. A put's payoff is bounded. A call's

@@ -7,10 +7,11 @@
 # $$\frac{\partial C}{\partial T}
 # = \tfrac12\sigma(T, K)^2K^2\,\frac{\partial^2C}{\partial K^2}.$$
 #
-# Solve it on strikes that need not be evenly spaced. Use equal, fully implicit steps,
-# with $\sigma$ taken at the end of each step. For the second derivative at $K_j$, take
-# the slope to its right less the slope to its left, over $(K_{j+1} - K_{j-1})/2$. Hold
-# the first and the last price at their starting values.
+# Here $\sigma$ is the local volatility. Solve the equation on rising strikes that need
+# not be evenly spaced. Use equal, fully implicit steps, with $\sigma$ taken at the end
+# of each step. For the second derivative at $K_j$, take the slope to its right less the
+# slope to its left, over $(K_{j+1} - K_{j-1})/2$. Hold the first and the last price at
+# their starting values.
 
 # %%
 import numpy as np
@@ -48,11 +49,11 @@ gain = (0.2 * (100 / K) ** tilt * K) ** 2 * np.pad(second, 1)
 np.testing.assert_allclose(C - gain, np.maximum(100 - K, 0), atol=1e-8)
 
 # %% Test: a constant volatility gives Black–Scholes
-vol, expiry = rng.uniform([0.15, 0.4], [0.3, 0.9])
-K = 100 * np.exp(np.sinh(np.linspace(-3, 3, 121)) / 7)
-expected = sv.price(sv.Call(K, expiry), sv.Market(100), sv.BlackScholes(vol))
-found = dupire_calls(lambda t, K: vol + 0 * K, 100, K, expiry, 300)
-np.testing.assert_allclose(found, expected, atol=0.015)
+spot, vol, expiry = rng.uniform([40, 0.15, 0.4], [80, 0.3, 0.9])
+K = spot * np.exp(np.sinh(np.linspace(-3, 3, 121)) / 7)
+expected = sv.price(sv.Call(K, expiry), sv.Market(spot), sv.BlackScholes(vol))
+found = dupire_calls(lambda t, K: vol + 0 * K, spot, K, expiry, 300)
+np.testing.assert_allclose(found, expected, atol=0.00015 * spot)
 
 # %% Test: a volatility that grows with time acts through its mean square
 growth = rng.uniform(0.3, 0.5)

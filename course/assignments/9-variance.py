@@ -10,9 +10,10 @@
 # Apply Itô's lemma to $(S/S_0)\ln(S/S_0)$ to find the European payoff that copies it
 # when the stock does not jump. Then price that payoff from calls, as in section 9.1.
 #
-# Join the calls' prices by straight lines, and make no other approximation. The strikes
-# are uneven, and $S_0$ need not be one of them. The stock surely ends between the first
-# strike and the last.
+# Join the calls' prices by straight lines, and make no other approximation: integrate
+# exactly between the strikes, since the trapezoid rule is too rough when they are few.
+# The strikes rise unevenly, and $S_0$ need not be one of them. The stock surely ends
+# between the first strike and the last.
 
 # %%
 import numpy as np

@@ -7,7 +7,8 @@
 #
 # $$X_{n+1} = X_n + a\,\Delta t + b\,\Delta W + b'b\int (W_s - W_{t_n})\,dW_s,$$
 #
-# where $a$, $b$ and $b'$ are taken at $X_n$, and the integral is over the step.
+# where $a$, $b$ and its slope $b'$ are taken at $X_n$. The step starts at $t_n$ and
+# lasts $\Delta t$. The integral is over the step, and $\Delta W$ is its whole move.
 #
 # Work out the integral, as in section 0.1, in terms of $\Delta W$ and $\Delta t$. Then
 # write the scheme.
@@ -35,8 +36,8 @@ def milstein(start, drift, noise, noise_slope, moves, dt):
 
 
 # %% Example: one step of dX = X dW
-step = milstein(1, np.zeros_like, lambda x: x, np.ones_like, np.array([[0.3]]), 0.01)
-np.testing.assert_allclose(step, [1.34])
+step = milstein(2, np.zeros_like, lambda x: x, np.ones_like, np.array([[0.3]]), 0.01)
+np.testing.assert_allclose(step, [2.68])
 
 # %% Test: with a constant noise, the scheme is Euler's
 pull, size = rng.uniform(0.5, 2, 2)
@@ -69,9 +70,9 @@ np.testing.assert_allclose(found, expected, rtol=1e-3)
 # %% [markdown]
 # ## In writing
 #
-# Derive the integral. Then run both schemes on $dX = 0.4X\,dW$, with $X_0 = 1$, for a
-# year. Say how the mean absolute gap from the exact path falls as the steps go from 10
-# to 1,000, and why the new term leaves the mean of $X_T$ as it was.
+# Derive the integral. Then run Euler's scheme and Milstein's on $dX = 0.4X\,dW$, with
+# $X_0 = 1$, for a year. Say how the mean absolute gap from the exact $X_T$ falls as the
+# steps go from 10 to 1,000, and why the new term leaves the mean of $X_T$ as it was.
 #
 # | Points | For |
 # |---|---|

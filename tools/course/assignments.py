@@ -20,12 +20,20 @@ from tools.course.marking import graded, notebook_of
 
 FOLDER = ROOT / "course" / "assignments"
 _TEST_POINTS = 2
+_INSTRUCTIONS = f"""\
+**What to hand in.** Hand in this notebook, under the same name. Write your function in
+place of `YOUR CODE HERE` and its `raise`, and the written part in the last cell.
+You may add cells, but do not delete or copy those that are given.
+The example is for your own use, and earns nothing. Each hidden test calls your function
+on other inputs, for {_TEST_POINTS} points. Restart the kernel and run every cell before
+you hand in."""
 _RUBRIC_POINTS = re.compile(r"^\| (\d+) \|", re.MULTILINE)
 
 
 def source_notebook(script: Path, seed: int) -> NotebookNode:
     """The assignment, once its own solution has passed the tests of this seed."""
     cells = jupytext.read(script, fmt="py:percent").cells
+    cells[0].source += f"\n\n{_INSTRUCTIONS}"
     for index, cell in enumerate(cells):
         title = cell.metadata.get("title", "")
         if title.startswith("Test: "):
