@@ -10,7 +10,7 @@ its notebooks ran it, so a slide cannot drift from the book:
     @math snippet     the displayed formula whose LaTeX contains the snippet
     @code snippet     the code cell that contains the snippet
     @output snippet   the formula or the matrix that that cell shows
-    @table snippet    the DataFrame that it shows
+    @table snippet    the DataFrame that it shows, with rho written as ρ and so on
     @table snippet | Strike | Price
                       the lines that it printed, as a table with those headings
 
@@ -22,12 +22,14 @@ import base64
 import html
 import re
 import shutil
+import struct
 import sys
 from importlib.util import find_spec
 from pathlib import Path
 from string import Template
 from typing import TypeVar
 
+from bs4 import BeautifulSoup
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 from nbformat import NotebookNode
@@ -38,7 +40,30 @@ from tools.executed import read_executed
 _Match = TypeVar("_Match")
 _PIECE = re.compile(r"^@(?P<kind>\w+) (?P<key>.+)$", re.MULTILINE)
 _DISPLAYED = re.compile(r"\$\$(.+?)\$\$", re.DOTALL)
-_LAST_STOP = re.compile(r"(?<!\\right)(?<!\\)[.,](?=\s*(?:\\tag\{[^}]*\})?\s*$)")
+_LAST_STOP = re.compile(r"(?<!\\right)(?<!\\)[.,](?=\s*(?:\\end\{\w+\}\s*)?$)")
+_TAG = re.compile(r"\\tag\{([^}]*)\}")
+_FORMULA_AND_STOP = re.compile(r'<span class="math inline">[^<]*</span>[.,:;]')
+_MINUS = re.compile(r"(?<!\S)-(?=\d)")
+_WORD = re.compile(r"\w+(?:-[A-Z]\w+)?")
+# What a DataFrame calls a thing, and what a slide calls it.
+_SPELLING = {
+    "epsilon": "ε",
+    "eta": "η",
+    "kappa": "κ",
+    "nu": "ν",
+    "rho": "ρ",
+    "xi": "ξ",
+    "hurst": "H",
+    "spx": "SPX",
+    "spy": "SPY",
+    "stderr": "standard error",
+    "True": "Yes",
+    "False": "No",
+    "Black-Scholes": "Black–Scholes",
+    "Hull-White": "Hull–White",
+}
+# A figure less wide than this, over its height, has the slide's text at its side.
+_TALL = 1.6
 _NUMBER = re.compile(
     r"(?<![\w.])[-+−]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?%?(?: ± [\d.]*\d%?)?"
 )
@@ -95,7 +120,10 @@ def write_deck(chapter: Path, target: Path) -> None:
 def _slide(text: str) -> str:
     shown, _, notes = text.partition("\nNotes:")
     aside = f'<aside class="notes">{_NOTES.render(notes.strip())}</aside>'
-    return f"<section>{_SLIDE.render(shown)}{aside}</section>"
+    body = _FORMULA_AND_STOP.sub(
+        r'<span class="whole">\g<0></span>', _SLIDE.render(shown)
+    )
+    return f"<section>{body}{aside}</section>"
 
 
 def _piece(kind: str, key: str, cells: list[NotebookNode], target: Path) -> str:
@@ -106,7 +134,7 @@ def _piece(kind: str, key: str, cells: list[NotebookNode], target: Path) -> str:
         shown = "\n".join(map(conventions.displayed, cells))
         formulas = _DISPLAYED.findall(re.sub(r"^> ?", "", shown, flags=re.MULTILINE))
         formula = _only([formula for formula in formulas if key in formula])
-        return _displayed(_LAST_STOP.sub("", formula))
+        return _displayed(formula)
     key, *headings = key.split(" | ") if kind == "table" else [key]
     cell = _only([cell for cell in code if key in cell.source])
     if kind == "code":
@@ -116,10 +144,27 @@ def _piece(kind: str, key: str, cells: list[NotebookNode], target: Path) -> str:
         return tabulate(printed, headings)
     if kind == "table":
         frames = [output.get("data", {}).get("text/html") for output in cell.outputs]
-        return _only([frame for frame in frames if frame])
+        return typeset(_only([frame for frame in frames if frame]))
     if kind == "output" and cell.outputs:
         return "\n".join(_output(output) for output in cell.outputs)
     raise LookupError("no such kind of piece, or the cell prints nothing")
+
+
+def typeset(frame: str) -> str:
+    """A DataFrame's HTML, with a slide's spelling and no column of row numbers."""
+    page = BeautifulSoup(frame, "html.parser")
+    labels = [label.text for label in page.select("tbody th")]
+    if labels == [str(row) for row in range(len(labels))]:
+        for label in page.select("tr > th:first-child"):
+            label.decompose()
+    for style in page.select("style"):
+        style.decompose()
+    for entry in page.select("th, td"):
+        text = _WORD.sub(lambda word: _SPELLING.get(word[0], word[0]), entry.text)
+        if entry.name == "th" and re.match(r"[a-z]{2,}(?!\w)", text):
+            text = text[0].upper() + text[1:]
+        entry.string = _MINUS.sub("−", text)
+    return str(page)
 
 
 def tabulate(printed: str, headings: list[str]) -> str:
@@ -149,10 +194,13 @@ def _figure(number: str, code: list[NotebookNode], target: Path) -> str:
     cell = _only([c for c in code if caption(c).startswith(f"**Figure {number}.**")])
     picture = target / "figures" / f"{number}.png"
     picture.parent.mkdir(exist_ok=True)
-    picture.write_bytes(base64.b64decode(cell.outputs[0].data["image/png"]))
+    png = base64.b64decode(cell.outputs[0].data["image/png"])
+    picture.write_bytes(png)
+    width, height = struct.unpack(">II", png[16:24])
+    shape = "tall" if width < _TALL * height else "wide"
     alt = html.escape(cell.metadata.mystnb.image.alt)
     return (
-        f'<figure><img src="figures/{picture.name}" alt="{alt}">'
+        f'<figure class="{shape}"><img src="figures/{picture.name}" alt="{alt}">'
         f"<figcaption>Figure {number}</figcaption></figure>"
     )
 
@@ -166,7 +214,10 @@ def _output(output: NotebookNode) -> str:
 
 
 def _displayed(latex: str) -> str:
-    return f'<div class="math">\\[{html.escape(latex)}\\]</div>'
+    """MathJax leaves room for a number on both sides, so we set it ourselves."""
+    number = "".join(f"<small>({tag})</small>" for tag in _TAG.findall(latex))
+    bare = html.escape(_LAST_STOP.sub("", _TAG.sub("", latex)))
+    return f'<div class="equation"><div class="math">\\[{bare}\\]</div>{number}</div>'
 
 
 def _for_mathjax(latex: str, options: dict[str, bool]) -> str:
