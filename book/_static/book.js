@@ -58,6 +58,18 @@ function addKeys(chart) {
   chart.closest("[role=group]").append(input);
 }
 
+/* A browser may break the line between a formula and the punctuation after it. */
+function keepPunctuation(formula) {
+  const text = formula.nextSibling;
+  const marks = text?.nodeType === Node.TEXT_NODE && text.data.match(/^[.,;:?!)]+/);
+  if (!marks) return;
+  text.splitText(marks[0].length);
+  const pair = document.createElement("span");
+  pair.style.whiteSpace = "nowrap";
+  formula.before(pair);
+  pair.append(formula, text);
+}
+
 function markSidebar() {
   for (const caption of document.querySelectorAll(".bd-sidebar-primary .caption")) {
     caption.classList.toggle("part", caption.textContent.startsWith("Part "));
@@ -78,6 +90,7 @@ function showCurrentPage() {
 document.addEventListener("DOMContentLoaded", () => {
   document.querySelectorAll("form.answer").forEach(setUpAnswerBox);
   document.querySelectorAll(".plotly-graph-div").forEach(addKeys);
+  document.querySelectorAll("article span.math").forEach(keepPunctuation);
   markSidebar();
 });
 window.addEventListener("load", showCurrentPage);

@@ -99,6 +99,14 @@ def test_a_page_suits_a_laptop(visit, source):
         pytest.fail("a chapter or a replication page opens with a figure")
 
     page.evaluate(UNFOLD)
+    assert not page.locator("article span.math").evaluate_all("""all => all
+        .filter(formula => {
+            const text = formula.nextSibling, mark = document.createRange();
+            if (!/^[.,;:]/.test(text?.data ?? '')) return false;
+            mark.setStart(text, 0);
+            mark.setEnd(text, 1);
+            return mark.getBoundingClientRect().x < formula.getBoundingClientRect().x;
+        }).map(formula => formula.parentNode.innerText)"""), "a line opens with a stop"
     assert not page.locator("article pre").evaluate_all(
         "all => all.filter(p => p.scrollWidth > p.clientWidth).map(p => p.innerText)"
     )
