@@ -68,6 +68,12 @@ sphinx:
         \titleformat{\chapter}{\sffamily\bfseries\LARGE}{}{0pt}{}
         \titlespacing*{\chapter}{0pt}{0pt}{20pt}
         \emergencystretch=3em
+        % Narrow columns, in tables and the index, are set ragged.
+        \newcolumntype{T}{L}
+        \setlength{\tymin}{42pt}
+        \renewcommand{\sphinxstyleindexentry}[1]{#1}
+        % Read every entry as the glossary's are read, or a hyphenated term appears twice.
+        \AtBeginDocument{\let\plainindex\index\renewcommand{\index}[1]{\plainindex{#1}}}
         \setmonofont{DejaVuSansMono}[Path=./, Extension=.ttf, Scale=0.86,
           BoldFont=*-Bold, ItalicFont=*-Oblique, BoldItalicFont=*-BoldOblique]
         % tools/sphinx_print.py moves the solutions to the back.
@@ -81,7 +87,8 @@ sphinx:
         \renewenvironment{sphinxthebibliography}[1]
           {\let\chapter\@gobbletwo\begin{thebibliography}{#1}}{\end{thebibliography}}
         \makeatother
-      tableofcontents: \setcounter{tocdepth}{1}\sphinxtableofcontents
+      tableofcontents: \setcounter{tocdepth}{1}\sphinxtableofcontents\chapter{Preface}
+      printindex: \raggedright\printindex
     # Excerpts must be fetched, which a browser forbids to a page in a folder.
     html_show_search_summary: false
     html_static_path: [book/_static]

@@ -26,7 +26,7 @@ def index_terms(app: Sphinx, doctree: nodes.document) -> None:
         ]
         text = "\n".join(stressed).replace("’", "'")
         page = doctree.next_node(nodes.title).astext().split()[0]
-        label = f"{page} {section[0].astext()}".removeprefix(f"{page} {page} ")
+        label = f"{page} {section[0].astext().removeprefix(f'{page} ')}"
         entries = [
             (
                 "single",
