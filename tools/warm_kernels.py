@@ -80,9 +80,11 @@ def _launch(command: list[str], **settings: Any) -> object:
 def _original(variables: frozenset[tuple[str, str]]) -> "subprocess.Popen[str]":
     # A kernel sets this before its first cell, and matplotlib reads it on import.
     inline = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    # Its debugger would otherwise warn, on import, of breakpoints that no one sets.
+    quiet = {"PYDEVD_DISABLE_FILE_VALIDATION": "1"}
     return subprocess.Popen(
         [sys.executable, "-P", __file__],
-        env=inline | dict(variables),
+        env=inline | quiet | dict(variables),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
