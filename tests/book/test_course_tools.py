@@ -2,11 +2,12 @@
 
 import re
 
+import pandas as pd
 import pytest
 
 from tools.conventions import BOOK, ROOT, chapters, notebooks
 from tools.course import assignments, drift, problem_sets
-from tools.course.slides import tabulate
+from tools.course.slides import tabulate, typeset
 
 STATEMENT = "Use (1.4) and section 1.2. Report `call` to 4 decimals, for $T = 0.5$."
 
@@ -83,3 +84,12 @@ def test_printed_lines_become_rows():
     assert cells == ["xi 0.5", "−0.12 ± 0.01", "v0 at 1,000", "15.6%"]
     with pytest.raises(LookupError, match="no printed line"):
         tabulate(printed, list("abcd"))
+
+
+def test_a_frame_takes_a_slides_spelling_and_keeps_only_labels_that_mean_something():
+    def entries(frame):
+        return re.findall(r"<t[hd]>(.+?)</t[hd]>", typeset(frame.to_html()))
+
+    frame = pd.DataFrame({"rho": [-0.5, 0.5], "theta error": ["1e-05", "x"]})
+    assert entries(frame) == ["ρ", "Theta error", "−0.5", "1e-05", "0.5", "x"]
+    assert entries(frame.set_index("rho"))[-4:] == ["−0.5", "1e-05", "0.5", "x"]

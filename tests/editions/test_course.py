@@ -5,7 +5,7 @@ import re
 import nbformat
 import pytest
 
-from tools.conventions import ANSWER, BOOK, BUILD, chapter_number, chapters
+from tools.conventions import ANSWER, BOOK, BUILD, chapter_number, chapters, notebooks
 from tools.executed import execute
 
 COURSE = BUILD / "course"
@@ -64,3 +64,12 @@ def test_a_problem_set_holds_no_solution(name):
                 r"YOUR ANSWER HERE|# YOUR CODE HERE\nraise NotImplementedError\(\)",
                 cell.source,
             )
+
+
+@each_chapter
+def test_a_problem_set_gives_the_defaults_that_the_chapter_gives(name):
+    source = notebooks(BOOK / name)[-1].read_text("utf-8")
+    phrase = "an exercise says otherwise"
+    for folder in ("problem-sets", "solutions"):
+        opening = read(folder, name).cells[0].source
+        assert (phrase in opening) == (phrase in source)

@@ -34,3 +34,17 @@ def test_a_deck_fills_its_hours_and_each_slide_its_frame(visit, folder):
         assert index == 0 or slide["filled"] >= 0.6, slide["title"]
         assert len(slide["text"].split()) <= 90, slide["title"]
         assert len(slide["notes"].split()) >= 20, slide["title"]
+
+
+def test_the_c_key_covers_the_right_and_then_the_bottom_and_then_nothing(visit):
+    screen = {"width": 1280, "height": 720}
+    page = visit(BUILD / "course" / "slides" / "primer.html", viewport=screen)
+    page.evaluate("async () => { await window.filled }")
+    page.mouse.move(800, 200)
+    for expected in [
+        {"x": 800, "y": 0, "width": 480, "height": 720},
+        {"x": 0, "y": 200, "width": 1280, "height": 520},
+        None,
+    ]:
+        page.keyboard.press("c")
+        assert page.locator("#cover").bounding_box() == expected

@@ -22,7 +22,6 @@ import base64
 import html
 import re
 import shutil
-import struct
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -31,6 +30,7 @@ from typing import TypeVar
 
 from bs4 import BeautifulSoup
 from markdown_it import MarkdownIt
+from matplotlib.image import imread
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 from nbformat import NotebookNode
 
@@ -194,9 +194,8 @@ def _figure(number: str, code: list[NotebookNode], target: Path) -> str:
     cell = _only([c for c in code if caption(c).startswith(f"**Figure {number}.**")])
     picture = target / "figures" / f"{number}.png"
     picture.parent.mkdir(exist_ok=True)
-    png = base64.b64decode(cell.outputs[0].data["image/png"])
-    picture.write_bytes(png)
-    width, height = struct.unpack(">II", png[16:24])
+    picture.write_bytes(base64.b64decode(cell.outputs[0].data["image/png"]))
+    height, width = imread(picture).shape[:2]
     shape = "tall" if width < _TALL * height else "wide"
     alt = html.escape(cell.metadata.mystnb.image.alt)
     return (
