@@ -71,6 +71,9 @@ sphinx:
         % Narrow columns, in tables and the index, are set ragged.
         \newcolumntype{T}{L}
         \setlength{\tymin}{42pt}
+        % A long name must break there, or the next cell's shading hides its end.
+        \AtBeginEnvironment{tabulary}{%
+          \def\_{\textunderscore\allowbreak}\def\sphinxhyphenininlineliteral#1{-\allowbreak}}
         \renewcommand{\sphinxstyleindexentry}[1]{#1}
         % Read every entry as the glossary's are read, or a hyphenated term appears twice.
         \AtBeginDocument{\let\plainindex\index\renewcommand{\index}[1]{\plainindex{#1}}}

@@ -68,8 +68,8 @@ def test_tex_lost_no_character_and_overran_no_margin():
     log = (BUILD / "print/_build/latex/book.log").read_text("utf-8", "replace")
     assert not re.findall(r"Missing character.*|.*[Rr]eference.*undefined.*", log)
     overruns = re.findall(r"Overfull \\hbox \(([\d.]+)pt too wide\)(.*)", log)
-    # The page has an inch, 72 points, of margin.
-    assert not [overrun for overrun in overruns if float(overrun[0]) > 36]
+    # In a table, the next cell hides what overruns the padding of 6 points.
+    assert not [overrun for overrun in overruns if float(overrun[0]) > 6]
 
 
 def test_missing_tex_is_explained(tmp_path):
