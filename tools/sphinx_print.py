@@ -1,14 +1,10 @@
 """The Sphinx extension that adapts the book to paper."""
 
-import re
-
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from tools.conventions import EXERCISE
+from tools.conventions import EQUATION, EXERCISE
 from tools.tables import latex_table
-
-_TAG = re.compile(r"\\tag\{[^{}]*\}")
 
 
 def _latex(text: str) -> nodes.raw:
@@ -53,9 +49,9 @@ def fit_formulas(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     """Shrink a formula that is too wide, and keep its tag where amsmath allows one."""
     for formula in doctree.findall(nodes.math_block):
         latex = formula.astext().strip()
-        tag = "".join(_TAG.findall(latex))
+        tag = "".join(match[0] for match in EQUATION.finditer(latex))
         width = r"0.9\linewidth" if tag else r"\linewidth"
-        body = _TAG.sub("", latex).strip()
+        body = EQUATION.sub("", latex).strip()
         box = rf"\adjustbox{{max width={width}}}{{$\displaystyle {body}$}}"
         formula["nowrap"] = True
         formula[:] = [nodes.Text(rf"\begin{{equation*}}{box}{tag}\end{{equation*}}")]

@@ -25,6 +25,11 @@ def join_headings(html: str) -> str:
     return str(page)
 
 
+def with_minus_signs(text: str) -> str:
+    """Python prints a negative number with a hyphen."""
+    return re.sub(r"(?<!\S)-(?=\d)", "−", text)
+
+
 def latex_table(html: str) -> str:
     texescape.init()
     [table] = BeautifulSoup(html, "html.parser").select("table")
@@ -74,5 +79,5 @@ def _rows(grid: list[list[tuple[str, int]]]) -> str:
 
 
 def _entry(text: str, span: int) -> str:
-    latex = texescape.escape(re.sub(r"(?<!\S)-(?=\d)", "−", text), "xelatex")
+    latex = texescape.escape(with_minus_signs(text), "xelatex")
     return latex if span == 1 else rf"\multicolumn{{{span}}}{{c}}{{{latex}}}"

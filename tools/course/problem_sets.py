@@ -56,19 +56,14 @@ class Exercise:
         return "\n\n".join(parts)
 
 
-def read_chapter(chapter: Path) -> tuple[str, list[Exercise]]:
-    """The code that every solution may rely on, and the exercises."""
+def read_chapter(chapter: Path) -> tuple[str, list[Exercise], str]:
+    """The code that every solution may rely on, the exercises, and their defaults."""
     cells = nbformat.read(conventions.notebooks(chapter)[-1], 4).cells
     setup = next(cell.source for cell in cells if cell.cell_type == "code")
-    return setup, read_exercises(cells)
-
-
-def defaults(chapter: Path) -> str:
-    """What the book says above its exercises: the values that they take as given."""
-    cells = nbformat.read(conventions.notebooks(chapter)[-1], 4).cells
     heading = "## Exercises"
     [opening] = [cell.source for cell in cells if cell.source.startswith(heading)]
-    return conventions.without_links(opening.removeprefix(heading)).strip()
+    defaults = conventions.without_links(opening.removeprefix(heading)).strip()
+    return setup, read_exercises(cells), defaults
 
 
 def with_answers(chapters: list[Path]) -> dict[str, tuple[str, str]]:
@@ -83,9 +78,9 @@ def with_answers(chapters: list[Path]) -> dict[str, tuple[str, str]]:
 
 def notebooks(chapter: Path) -> tuple[NotebookNode, NotebookNode]:
     """The nbgrader source, and the solutions to read, with their output."""
-    setup, exercises = read_chapter(chapter)
+    setup, exercises, defaults = read_chapter(chapter)
     heading = f"# Problem set {conventions.chapter_number(chapter)}"
-    given = f"\n\n{defaults(chapter)}".rstrip()
+    given = f"\n\n{defaults}".rstrip()
     opening = {
         "title": new_markdown_cell(f"{heading}\n\n{INTRODUCTION}{given}"),
         "imports": new_code_cell(setup),

@@ -36,14 +36,13 @@ from nbformat import NotebookNode
 
 from tools import conventions
 from tools.executed import read_executed
+from tools.tables import with_minus_signs
 
 _Match = TypeVar("_Match")
 _PIECE = re.compile(r"^@(?P<kind>\w+) (?P<key>.+)$", re.MULTILINE)
 _DISPLAYED = re.compile(r"\$\$(.+?)\$\$", re.DOTALL)
 _LAST_STOP = re.compile(r"(?<!\\right)(?<!\\)[.,](?=\s*(?:\\end\{\w+\}\s*)?$)")
-_TAG = re.compile(r"\\tag\{([^}]*)\}")
 _FORMULA_AND_STOP = re.compile(r'<span class="math inline">[^<]*</span>[.,:;]')
-_MINUS = re.compile(r"(?<!\S)-(?=\d)")
 _WORD = re.compile(r"\w+(?:-[A-Z]\w+)?")
 # What a DataFrame calls a thing, and what a slide calls it.
 _SPELLING = {
@@ -163,7 +162,7 @@ def typeset(frame: str) -> str:
         text = _WORD.sub(lambda word: _SPELLING.get(word[0], word[0]), entry.text)
         if entry.name == "th" and re.match(r"[a-z]{2,}(?!\w)", text):
             text = text[0].upper() + text[1:]
-        entry.string = _MINUS.sub("−", text)
+        entry.string = with_minus_signs(text)
     return str(page)
 
 
@@ -184,7 +183,7 @@ def tabulate(printed: str, headings: list[str]) -> str:
         *rows,
     ]
     table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-    return _SLIDE.render(re.sub(r"(?<=\| )-(?=\d)", "−", table))
+    return _SLIDE.render(with_minus_signs(table))
 
 
 def _figure(number: str, code: list[NotebookNode], target: Path) -> str:
@@ -214,8 +213,9 @@ def _output(output: NotebookNode) -> str:
 
 def _displayed(latex: str) -> str:
     """MathJax leaves room for a number on both sides, so we set it ourselves."""
-    number = "".join(f"<small>({tag})</small>" for tag in _TAG.findall(latex))
-    bare = html.escape(_LAST_STOP.sub("", _TAG.sub("", latex)))
+    tags = conventions.EQUATION.findall(latex)
+    number = "".join(f"<small>({tag})</small>" for tag in tags)
+    bare = html.escape(_LAST_STOP.sub("", conventions.EQUATION.sub("", latex)))
     return f'<div class="equation"><div class="math">\\[{bare}\\]</div>{number}</div>'
 
 
